@@ -60,7 +60,7 @@ def run_cycle(plant: PlantFile, store: Store, at: pd.Timestamp, remember: bool) 
         estimates.save(caught_up)
 
     flow, notes = supplied_flow(plant, at, forecaster, measurements)
-    outlook = forecaster.outlook(caught_up.belief, caught_up.pages, flow)
+    outlook = forecaster.outlook(caught_up.belief, caught_up.pages, estimates.emulator(forecaster, end, remember), flow)
     notes += caveats(history, measurements, signals.forecast, today)
     if parameters.fitted_at is None:
         notes.append(say("The model has not been fitted to this plant yet, so it leans on the latest readings."))

@@ -2,7 +2,7 @@
 
 Each six hours of the past is a page: a record "hindcast", and for the last week a record "state" too. A record's time
 is that of the cycle which wrote it, so a cycle at an earlier time never sees what later readings taught. When readings
-come late or are corrected, the pages from there on are worked out again.
+come late or are corrected, the pages from there on are worked out again. The day's "emulator" is kept likewise.
 """
 
 from collections.abc import Sequence
@@ -13,8 +13,10 @@ import pandas as pd
 
 from pipelines.jobs.packing import pack, unpack
 from pipelines.store.base import Record, Store
+from twin.forecast.emulator import Emulator, learn_emulator
 from twin.forecast.estimation import Belief
 from twin.forecast.forecaster import PAGES_A_DAY, Forecaster, Page
+from twin.forecast.network import Networks
 from twin.quality.flags import USABLE
 
 WINDOW = 28  # days of the past that a cycle learns from
@@ -60,10 +62,29 @@ class Estimates:
             arrays = {"estimates": pack(page.estimates), "hindcasts": pack(page.hindcasts)}
             self._put("hindcast", page, {"marks": self._marks.get(page.number), **arrays})
 
+    def emulator(self, forecaster: Forecaster, end: int, remember: bool) -> Emulator | None:
+        """As learned at the last midnight before the page `end`, and again if the readings before it have changed."""
+        day = end // PAGES_A_DAY
+        pages = range((day - WINDOW + 2) * PAGES_A_DAY, day * PAGES_A_DAY)
+        taught = {"day": day, "digest": self._digest, "mark": sum(self._marks.get(page, [0])[0] for page in pages)}
+        record = self._store.latest("emulator", self._at)
+        if record and record.body["taught"] == taught and set(record.body["signals"]) <= set(forecaster.sensors):
+            body = record.body
+            scales, spreads, *networks = map(unpack, body["arrays"])
+            return Emulator(tuple(body["signals"]), scales, spreads, tuple(body["edges"]), Networks(*networks))
+        emulator = learn_emulator(forecaster.sensors, forecaster.flow, day)
+        if emulator and remember:
+            arrays = [pack(array) for array in (emulator.scales, emulator.feature_spreads, *emulator.networks)]
+            body = {"taught": taught, "signals": emulator.signals, "edges": emulator.edges, "arrays": arrays}
+            self._replace("emulator", "", body)
+        return emulator
+
     def _put(self, kind: str, page: Page, body: dict[str, object]) -> None:
-        key = str(page.number % _SLOTS[kind])
+        self._replace(kind, str(page.number % _SLOTS[kind]), {"page": page.number, "digest": self._digest, **body})
+
+    def _replace(self, kind: str, key: str, body: dict[str, object]) -> None:
         older = [record.time for record in self._store.records(kind, key, None, self._at) if record.time < self._at]
-        self._store.put(kind, self._at, {"page": page.number, "digest": self._digest, **body}, key)
+        self._store.put(kind, self._at, body, key)
         if older:
             self._store.delete_records(kind, older, key)
 

@@ -1,6 +1,7 @@
 """Simulated plants that meet dry weather, rain or a cold spell, of which the twin gets noisy readings."""
 
 from dataclasses import dataclass
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -42,11 +43,23 @@ class Weathered:
         return PlantFile.model_validate(self.plant.model_dump(exclude_defaults=True) | keys)
 
 
-def weathered(file=ONE_TANK, online=ONLINE, lab=(), seed=0, days=(6, 3), storms=(), cooling=0.0, growth=0.9):
+def weathered(
+    file=ONE_TANK,
+    online=ONLINE,
+    lab=(),
+    seed=0,
+    days=(6, 3),
+    storms=(),
+    cooling=0.0,
+    growth=0.9,
+    inhibition=0.0,
+    calm=np.inf,
+):
     """Readings for `days` before and after NOW. The sewage is up to 15% off the file, and mu_A is `growth` times its.
 
-    `storms` count their days from NOW. The water cools by `cooling` °C in the three days from NOW.
-    Lab results are daily composites that take a day.
+    `storms` count their days from NOW. The water cools by `cooling` °C in the three days from NOW, and mu_A loses
+    the share `inhibition` at NOW. Lab results are daily composites that take a day.
+    From day `calm` on nothing unforeseeable happens: the rain stops, and the sewage's random swings only fade.
     """
     rng = np.random.default_rng(seed)
     sources = [
@@ -58,13 +71,16 @@ def weathered(file=ONE_TANK, online=ONLINE, lab=(), seed=0, days=(6, 3), storms=
     times = pd.date_range(NOW - (days[0] + 20) * DAY, NOW + days[1] * DAY, freq="15min")
     clock, today, simulator = day_of(plant, times), day_of(plant, NOW), timeline(plant).at(0)
     usual, turned = simulator.defaults, np.clip((clock - today) / 3, 0, 1)
-    storms = [Storm(today + storm.day, storm.hours, storm.peak) for storm in storms]
+    storms = [Storm(today + s.day, min(s.hours, 24 * (calm - s.day)), s.peak) for s in storms if s.day < calm]
+    shocks = SimpleNamespace(normal=lambda *spread: rng.normal(*spread) * (clock <= today + calm))
     loads = np.array([usual["influent.COD"], usual["influent.TKN"]]) * 1.15 ** rng.uniform(-1, 1)
-    inputs = sewage(clock, usual["influent.flow"], *loads, rng, storms)
+    inputs = sewage(clock, usual["influent.flow"], *loads, shocks, storms)
     inputs["plant.temperature"] = usual["plant.temperature"] - cooling * turned + wandering(clock, rng, 0.15, 2.0)
     kinetics = {"mu_A": growth * usual["mu_A"], "K_NH": usual["K_NH"] * 1.3 ** rng.uniform(-1, 1)}
     signals = sorted({*online, *lab, "influent.flow", "effluent.NH4"})
-    run = simulator.run(simulator.steady(kinetics).state, clock, inputs, kinetics, signals, tolerance=1e-2)
+    start = simulator.steady(kinetics).state
+    inputs["mu_A"] = kinetics.pop("mu_A") * (1 - inhibition * (clock > today))
+    run = simulator.run(start, clock, inputs, kinetics, signals, tolerance=1e-2)
     truth = run.frame().set_axis(times).loc[NOW - days[0] * DAY :]
     return Weathered(plant, truth, _readings(plant, truth, online, lab, rng), storms)
 

@@ -9,12 +9,19 @@ from collections.abc import Mapping
 import numpy as np
 from scipy.linalg import cho_factor, cho_solve
 
-from twin.forecast.patterns import ROWS_A_DAY, ROWS_AN_HOUR, STEP, latest_rows, robust_spread, rows_ahead, running_mean
+from twin.forecast.patterns import (
+    ROWS_A_DAY,
+    ROWS_AN_HOUR,
+    hourly_rows,
+    latest_rows,
+    level_and_trends,
+    robust_spread,
+    rows_ahead,
+)
 from twin.history.record import History
 from twin.signals import FLOW, is_ammonium
 
 HOURS = 12  # no further ahead does the present say more than the daily rhythm
-_TRENDS = (0.55, 1.8, 5.8)  # hours over which each signal's recent course is summed up
 _WIDTH, _LINEAR, _NOISE = 2.0, 0.2, 0.35  # of the kernel, for standardised features
 _STORMS_SHOW, _ORDINARY = 4, 1.75  # hours, and robust standard deviations
 _STALE = 3 * ROWS_AN_HOUR
@@ -25,7 +32,7 @@ class Analogues:
     """`series` are readings as they were known on each row of `days`. Those named in `leading` count more."""
 
     def __init__(self, days: np.ndarray, series: Mapping[str, np.ndarray], leading: set[str]) -> None:
-        self._rows = np.flatnonzero(np.rint(days / STEP) % ROWS_AN_HOUR == 0)
+        self._rows = hourly_rows(days)
         self._taught = int(np.sum(self._rows < len(days) - HOURS * ROWS_AN_HOUR - 1))
         self.usable = self._taught >= _LEAST_HOURS
         if not self.usable:
@@ -78,9 +85,7 @@ def analogues_of(days: np.ndarray, sensors: Mapping[str, np.ndarray], history: H
 
 def _features(values: np.ndarray, rows: np.ndarray) -> np.ndarray:
     """The level and its trends, standardised. A silent sensor reads as average."""
-    latest = latest_rows(values)[rows]
-    means = np.column_stack([values[latest], *(running_mean(values, hours)[rows] for hours in _TRENDS)])
-    features = np.column_stack([means[:, 0], -np.diff(means, axis=1)])
+    latest, features = latest_rows(values)[rows], level_and_trends(values)[rows]
     fresh = (latest >= 0) & (rows - latest <= _STALE)
     if not fresh.any():
         return np.zeros(features.shape)

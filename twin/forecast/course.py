@@ -6,6 +6,7 @@ from twin.forecast.patterns import (
     ROWS_A_DAY,
     ROWS_AN_HOUR,
     STEP,
+    Rhythm,
     fit_rhythm,
     interpolated,
     latest_rows,
@@ -18,6 +19,9 @@ _KNOTS = np.array([0, 1, 4, 8, 16, 28, 48, 96, 192])  # rows ahead at which weig
 _RECESSION = 4.0  # hours in which storm flow falls to 1/e, until the plant's own storms say otherwise
 _RAIN_GOES_ON = 12.0  # likewise while it has not begun to fall
 _SWING = 3.0  # hours for which an ordinary departure lasts, likewise
+_STORM = [1, 3, 4]  # the features that tell of a departure above the ordinary
+_SWELLS = 1.1  # the most by which storm flow is expected to grow
+_SURPRISE = 4.0  # times the median miss
 
 
 class Course:
@@ -28,9 +32,16 @@ class Course:
     The signal's own history overrules both assumptions.
     """
 
-    def __init__(self, days: np.ndarray, values: np.ndarray, recedes: bool = False, settles: float = 24) -> None:
-        self.days, self.values = days, values
-        self.rhythm = fit_rhythm(days, values)
+    def __init__(
+        self,
+        days: np.ndarray,
+        values: np.ndarray,
+        recedes: bool = False,
+        settles: float = 24,
+        rhythm: Rhythm | None = None,
+    ) -> None:
+        self.days, self.values, self._recedes = days, values, recedes
+        self.rhythm = rhythm or fit_rhythm(days, values)
         self._latest = latest_rows(values)
         departure = values - self.rhythm(days)
         known = np.isfinite(departure)
@@ -53,7 +64,10 @@ class Course:
         """The forecasts made at `rows` for so many rows later, as [lead, row]."""
         latest = self._latest[rows]
         since = np.minimum(leads[:, None] + rows - latest, _KNOTS[-1])
-        change = self.level[latest] + np.einsum("lrf,rf->lr", self._weights[since], self._features[latest])
+        parts = self._weights[since] * self._features[latest]
+        change, storm = self.level[latest] + parts.sum(axis=-1), parts[..., _STORM].sum(axis=-1)
+        if self._recedes:  # weights from a storm or two could otherwise double it, or leave the sewer drier than dry
+            change += np.clip(storm, 0.0, _SWELLS * self._features[latest][:, _STORM].max(axis=1)) - storm
         return self.rhythm(self.days[rows] + leads[:, None] * STEP) + np.where(latest < 0, 0.0, change)
 
     def misses(self, count: int, members: int, rng: np.random.Generator) -> np.ndarray:
@@ -68,6 +82,14 @@ class Course:
         hours, lasting = leads[:, None] / ROWS_AN_HOUR, _RAIN_GOES_ON * rng.lognormal(0.0, 1.0, members)
         storm = self._features[self._latest[-1], 3] * (np.exp(-hours / lasting) - np.exp(-hours / _RAIN_GOES_ON))
         return np.nan_to_num(rows_ahead(self.values, rows, leads) - self.ahead(rows, leads)) + storm
+
+    def foreseen(self, rows: np.ndarray, leads: np.ndarray) -> np.ndarray:
+        """[lead, row]: near 1 where a past forecast held about as well as usual up to that lead, and else near 0."""
+        misses = np.nan_to_num(rows_ahead(self.values, rows, leads) - self.ahead(rows, leads))
+        felt = np.abs(np.cumsum(misses, axis=0))
+        least = 1e-3 * np.abs(self.rhythm.week).mean() + 1e-6
+        usual = np.median(felt, axis=1, keepdims=True) + least if len(rows) else least
+        return 1 / (1 + (felt / (_SURPRISE * usual)) ** 4)
 
     def _fit(self, departure: np.ndarray, lead: int, ordinary: float, recedes: bool) -> np.ndarray:
         hours = lead / ROWS_AN_HOUR

@@ -7,13 +7,13 @@ import numpy as np
 from twin.forecast.aeration import Feedback, learn_feedback
 from twin.forecast.course import Course
 from twin.forecast.influent import Influent
-from twin.forecast.patterns import ROWS_A_DAY, STEP, running_mean
+from twin.forecast.patterns import ROWS_A_DAY, ROWS_AN_HOUR
+from twin.forecast.temperature import Temperature
 from twin.history.record import History
 from twin.plant.spec import Plant
 from twin.plant.timeline import Timeline
 from twin.signals import AERATION, FLOW, TEMPERATURE, is_ammonium, split
 
-_SPELL, _STEEPEST = 0.6, 1.5  # days for which a spell of cooling or warming goes on, and its most in °C a day
 _UNMEASURED_FLOW = 0.2  # the standard deviation of the logarithm of a flow that only the plant file gives
 
 
@@ -30,7 +30,7 @@ class Drivers:
         influent: Influent,
         sensors: Mapping[str, np.ndarray],
     ) -> None:
-        self._timeline, self._influent, self._days = timeline, influent, history.all_days
+        self._influent, self._days = influent, history.all_days
         self._flow_is_measured = FLOW in history.gaps
         ruled = _ruled(timeline.at(self._days[-1]).plant)
         self._ruled = [name for name in history.all_measured if name in ruled]
@@ -44,11 +44,22 @@ class Drivers:
         self.feedback: Feedback | None = learn_feedback(self._days, ammonium, air)
         self._rests = self.feedback.rests if self.feedback else {}
         self.courses = {
-            name: self._rests.get(name) or Course(self._days, values, name == FLOW, 6 if name == TEMPERATURE else 24)
-            for name, values in measured.items()
+            name: self._rests.get(name) or _course(name, self._days, values) for name, values in measured.items()
         } | influent.courses
-        if TEMPERATURE in self.courses:
-            self._warming = _spell(self.courses[TEMPERATURE])
+
+    @property
+    def novelty(self) -> float:
+        """From 0 to 1: how far the weather is new, by a flow above any before or a spell of cooling or warming."""
+        flow, course = np.nan_to_num(self.courses[FLOW].values), self.courses.get(TEMPERATURE)
+        if len(flow) > 3 * ROWS_A_DAY and flow[-ROWS_AN_HOUR:].mean() > 1.2 * flow[: -2 * ROWS_A_DAY].max():
+            return 1.0
+        return float(course.spell[-1]) if isinstance(course, Temperature) else 0.0
+
+    def foreseen(self, rows: np.ndarray, leads: np.ndarray) -> np.ndarray:
+        """[lead, row]: how far the weather came as it was forecast at past `rows`, from 0 to 1."""
+        return np.prod(
+            [self.courses[n].foreseen(rows, leads) for n in (FLOW, TEMPERATURE) if n in self.courses], axis=0
+        )
 
     def ahead(
         self,
@@ -64,8 +75,6 @@ class Drivers:
         """
         leads = np.arange(count + 1)
         inputs = {name: course.ahead(rows, leads) for name, course in self.courses.items()}
-        if TEMPERATURE in inputs:
-            inputs[TEMPERATURE] += self._warming[rows] * _SPELL * -np.expm1(-leads[:, None] * STEP / _SPELL)
         if supplied_flow is not None:
             inputs[FLOW] = np.where(np.isnan(supplied_flow[:, None]), inputs[FLOW], supplied_flow[:, None])
         if rng is not None:
@@ -79,18 +88,8 @@ class Drivers:
         }
         inputs |= {name: inputs[name] * inputs[FLOW] for name in self._shares}
         inputs |= {name: np.full((count + 1, 1), np.nan) for name in self._ruled}
-        inputs |= self._influent.ahead(rows, inputs[FLOW], {n: inputs[n] for n in self._influent.courses}, values)
-        return self._with_planned_changes(inputs, self._days[rows] + leads[:, None] * STEP)
-
-    def _with_planned_changes(self, inputs: dict[str, np.ndarray], days: np.ndarray) -> dict[str, np.ndarray]:
-        """From a dated change on, the plant file's new value takes over from habit."""
-        for day in self._timeline.change_days:
-            after = (days >= day) & (days[:1] < day)
-            if after.any():
-                old, new = self._timeline.at(day - 1e-6).defaults, self._timeline.at(day).defaults
-                for name in (name for name in inputs if old.get(name) != new.get(name)):
-                    inputs[name] = np.where(after, np.nan, inputs[name])
-        return inputs
+        strength = {name: inputs[name] for name in self._influent.courses}
+        return inputs | self._influent.ahead(rows, inputs[FLOW], strength, values)
 
 
 def without_gaps(history: History, name: str) -> np.ndarray:
@@ -101,13 +100,8 @@ def without_gaps(history: History, name: str) -> np.ndarray:
     return values if np.isfinite(values).sum() >= ROWS_A_DAY // 4 else history.all_measured[name]
 
 
-def _spell(temperature: Course) -> np.ndarray:
-    """°C a day on each row, where the last hours and the last day agree on a trend beyond the usual wandering."""
-    departure = temperature.values - temperature.rhythm(temperature.days)
-    fast, middle, slow = (running_mean(departure, hours) for hours in (1.5, 5, 17))
-    lately, today = (fast - middle) * 24 / 3.5, (middle - slow) * 2
-    agreed = np.where(lately * today > 0, np.minimum(np.abs(lately), np.abs(today)), 0.0)
-    return np.sign(today) * np.clip(1.3 * (agreed - 0.3), 0.0, _STEEPEST)
+def _course(name: str, days: np.ndarray, values: np.ndarray) -> Course:
+    return Temperature(days, values) if name == TEMPERATURE else Course(days, values, recedes=name == FLOW)
 
 
 def _ruled(plant: Plant) -> set[str]:

@@ -12,11 +12,13 @@ from twin.forecast.bands import Band, balanced_band, sampled_band, sensor_band
 from twin.forecast.correction import Correction, Hindcasts
 from twin.forecast.course import Course
 from twin.forecast.drivers import Drivers
+from twin.forecast.emulator import Emulator
 from twin.forecast.estimation import Belief, Estimator
 from twin.forecast.influent import Influent
 from twin.forecast.measurements import Measurements
 from twin.forecast.outlook import Outlook
 from twin.forecast.patterns import ROWS_A_DAY, ROWS_AN_HOUR, STEP, running_mean
+from twin.forecast.precedents import Precedents, wet_rows
 from twin.forecast.projection import Projection, mirrored, project
 from twin.forecast.signals import Signals
 from twin.forecast.unknowns import Unknowns
@@ -65,9 +67,9 @@ class Forecaster:
         self.unknowns = Unknowns(estimate, history.sewage)
         influent = Influent(history, self.unknowns.held)
         self.estimator = Estimator(timeline, history, self.unknowns, influent, signals.estimated)
-        sensors = {signal: m.known_by(self._days) for signal, m in measurements.items() if m.online}
-        self._drivers = Drivers(timeline, history, influent, sensors)
-        self._analogues = analogues_of(self._days, sensors, history, influent.load)
+        self.sensors = {signal: m.known_by(self._days) for signal, m in measurements.items() if m.online}
+        self._drivers = Drivers(timeline, history, influent, self.sensors)
+        self._analogues = analogues_of(self._days, self.sensors, history, influent.load)
 
     def pages(self, belief: Belief, count: int) -> tuple[list[Page], list[Belief]]:
         """The next so many pages, and the belief at the end of each."""
@@ -101,7 +103,9 @@ class Forecaster:
             run = project(self._timeline, self._drivers, self.unknowns, start, rows, days[0] + ahead)
             yield run.run(self.signals.modelled)[::ROWS_AN_HOUR]
 
-    def outlook(self, belief: Belief, pages: Sequence[Page], supplied_flow: np.ndarray | None = None) -> Outlook:
+    def outlook(
+        self, belief: Belief, pages: Sequence[Page], emulator: Emulator | None, supplied_flow: np.ndarray | None = None
+    ) -> Outlook:
         """The forecast from the end of the history, given its `pages` and the `belief` at the end of the last.
 
         `supplied_flow` is a forecast from outside for each row ahead, NaN where it says nothing.
@@ -117,12 +121,15 @@ class Forecaster:
         rng = np.random.default_rng(0)  # the same draws every hour, so that the odds move only when the plant does
         members = _STEERED_MEMBERS if self._drivers.feedback else _MEMBERS
         directions = mirrored(rng, (belief.contents.shape[1] - 1,), members).clip(-2.5, 2.5)
-        run = self._projection(self.estimator.members(belief, directions), rng)
+        # The correction knows only the plant as it has been, and would take most of a planned change's effect away.
+        as_it_is = Timeline(self._timeline.plant_at(self._days[-1]))
+        run = self._projection(as_it_is, self.estimator.members(belief, directions), rng)
         ensembles = dict(zip(self.signals.modelled, run.run(self.signals.modelled).transpose(1, 0, 2), strict=True))
 
         bands, reasons = {}, dict(self.signals.reasons)
+        emulated = emulator.forecasts(self.sensors, self.flow) if emulator else {}
         for signal in self.signals.forecast:
-            band = self._band(signal, ensembles.get(signal), past.get(signal), pages)
+            band = self._band(signal, ensembles.get(signal), past.get(signal), pages, emulated.get(signal))
             if np.isfinite(band.centre).any():
                 bands[signal] = band
             else:
@@ -132,15 +139,21 @@ class Forecaster:
         past_days = self._days[-len(next(iter(past.values()))) :]
         modelled = tuple(signal for signal in self.signals.modelled if signal in bands)
         outlook = Outlook(run.central(), bands, modelled, past_days, past, settings, reasons)
-        if supplied_flow is None:
+        planned = any(run.days[0] < day <= run.days[-1] for day in self._timeline.change_days)
+        if supplied_flow is None and not planned:
             return outlook
-        return replace(outlook, supplied=self._projection(self.estimator.best(belief), None, supplied_flow))
+        foretold = self._projection(self._timeline, self.estimator.best(belief), None, supplied_flow)
+        return replace(outlook, supplied=foretold)
 
     def _projection(
-        self, start: tuple[State, np.ndarray], rng: np.random.Generator | None, supplied_flow: np.ndarray | None = None
+        self,
+        timeline: Timeline,
+        start: tuple[State, np.ndarray],
+        rng: np.random.Generator | None,
+        supplied_flow: np.ndarray | None = None,
     ) -> Projection:
         rows, days = np.full(start[1].shape[1], len(self._days) - 1), self.days_ahead
-        return project(self._timeline, self._drivers, self.unknowns, start, rows, days, rng, supplied_flow)
+        return project(timeline, self._drivers, self.unknowns, start, rows, days, rng, supplied_flow)
 
     @property
     def days_ahead(self) -> np.ndarray:
@@ -155,7 +168,14 @@ class Forecaster:
         """With no new rain."""
         return self.flow.ahead(np.array([len(self._days) - 1]), np.arange(self._count))[:, 0].clip(min=0.0)
 
-    def _band(self, signal: str, ensemble: np.ndarray | None, past: np.ndarray | None, pages: Sequence[Page]) -> Band:
+    def _band(
+        self,
+        signal: str,
+        ensemble: np.ndarray | None,
+        past: np.ndarray | None,
+        pages: Sequence[Page],
+        emulated: np.ndarray | None,
+    ) -> Band:
         measured = self._measurements.get(signal)
         settled = pages[min(round(_SETTLING * PAGES_A_DAY), len(pages) // 4) :]
         issues = [page.number / PAGES_A_DAY + hour / 24 for page in settled for hour in _ISSUE_HOURS]
@@ -171,8 +191,13 @@ class Forecaster:
             return balanced_band(ensemble)
         if measured is None or not measured.online:
             return sampled_band(ensemble, self._days, measured, hindcasts)
-        correction = Correction(self._days, measured, estimate, hindcasts, self._analogues)
-        return sensor_band(ensemble, correction, self._stale_rows, measured)
+        learned = [x for x in (self._analogues.forecasts(measured.at(self._days)), emulated) if x is not None]
+        wet = wet_rows(self.flow)
+        precedents = Precedents(self._days, self.sensors[signal], wet, learned)
+        correction = Correction(
+            self._days, measured, estimate, hindcasts, precedents, self._drivers.foreseen(rows, hindcasts.leads)
+        )
+        return sensor_band(ensemble, correction, self._stale_rows, measured, self._drivers.novelty)
 
     def _by_habit(self, measured: Measurements, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray, Hindcasts]:
         """For a signal that the model knows nothing of, its own course stands in for the model."""
@@ -188,10 +213,7 @@ class Forecaster:
 
     @property
     def _stale_rows(self) -> int:
-        """For how long the flow has been a guess, or above all that the past errors have met."""
-        flow = self._history.all_measured[FLOW]
-        if len(flow) > 3 * ROWS_A_DAY and flow[-ROWS_AN_HOUR:].mean() > 1.2 * flow[: -2 * ROWS_A_DAY].max():
-            return ROWS_A_DAY // 4
+        """For how long the flow has been a guess."""
         open_gaps = [start for start, end in self._history.gaps.get(FLOW, ()) if end >= self._days[-1] - 1e-6]
         return round((self._days[-1] - open_gaps[0]) / STEP) if open_gaps and self._history.sewage.flow_by_hour else 0
 

@@ -27,8 +27,8 @@ class Outlook:
     """The hours ahead, each quarter hour of `days`, and the twin's estimate of the `past` up to the first of them.
 
     `reasons` say why a signal has no forecast, and `notes` what makes this forecast less sure than usual.
-    `settings` are the parameters and load factors as the filter has them now. `supplied` inputs, from a forecast of
-    flow or rain, come on top of what the correction knows.
+    `settings` are the parameters and load factors as the filter has them now. The `supplied` run has the planned
+    changes and any forecast of flow or rain, which come on top of what the correction knows.
     """
 
     projection: Projection

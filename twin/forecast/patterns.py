@@ -11,6 +11,7 @@ STEP = 1 / ROWS_A_DAY
 
 _SATURDAY = 2  # day zero of the clock is a Thursday
 _HALF_LIFE = 14.0  # days; habits shift with the season and with summer time
+_TRENDS = (0.55, 1.8, 5.8)  # hours over which a signal's recent course is summed up
 
 
 def waves(days: np.ndarray, harmonics: int) -> np.ndarray:
@@ -69,6 +70,17 @@ def running_mean(values: np.ndarray, hours: float) -> np.ndarray:
     known, kept = np.isfinite(values), np.exp(-1 / (hours * ROWS_AN_HOUR))
     total, weight = lfilter([1.0], [1.0, -kept], [np.where(known, values, 0.0), known], axis=1)
     return total / np.maximum(weight, 1e-300)
+
+
+def level_and_trends(values: np.ndarray) -> np.ndarray:
+    """[row, 4]: each value, and how far the means over ever longer times lie behind one another."""
+    means = np.column_stack([values, *(running_mean(values, hours) for hours in _TRENDS)])
+    means[:, 0] = values[latest_rows(values)]
+    return np.column_stack([means[:, 0], -np.diff(means, axis=1)])
+
+
+def hourly_rows(days: np.ndarray) -> np.ndarray:
+    return np.flatnonzero(np.rint(days / STEP) % ROWS_AN_HOUR == 0)
 
 
 def latest_rows(values: np.ndarray) -> np.ndarray:

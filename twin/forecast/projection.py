@@ -93,11 +93,21 @@ def project(
     if rng is not None:
         shocks = mirrored(rng, (len(vector), count + 1), len(rows))
     values, paths = unknowns.values(vector), unknowns.values(unknowns.ahead(vector, count, STEP, shocks))
-    inputs = drivers.ahead(rows, count, values, rng, supplied_flow) | {name: paths[name] for name in unknowns.varying}
+    inputs = _with_planned_changes(drivers.ahead(rows, count, values, rng, supplied_flow), timeline, days)
+    inputs |= {name: paths[name] for name in unknowns.varying}
     settings = {name: np.asarray(x) for name, x in settings_of(values).items() if name not in inputs}
     if (feedback := drivers.feedback) is None:
         return Projection(timeline, state, days, inputs, settings)
     return Projection(timeline, state, days, inputs, settings, feedback, tuple(feedback.rests), feedback.memory[rows])
+
+
+def _with_planned_changes(inputs: dict[str, np.ndarray], timeline: Timeline, days: np.ndarray) -> dict[str, np.ndarray]:
+    """From a dated change on, the plant file's new value takes over from habit."""
+    for day in (day for day in timeline.change_days if days[0] < day <= days[-1]):
+        old, new = timeline.at(day - 1e-6).defaults, timeline.at(day).defaults
+        for name in (name for name in inputs if old.get(name) != new.get(name)):
+            inputs[name] = np.where(days[:, None] >= day, np.nan, inputs[name])
+    return inputs
 
 
 def mirrored(rng: np.random.Generator, shape: tuple[int, ...], members: int) -> np.ndarray:

@@ -133,11 +133,11 @@ def verdict(
         for baseline, hours in beaten_by.items():
             facts = {"signal": name(signal), "hours": ", ".join(map(str, hours))}
             if baseline is None:
-                yield say("{signal}: {hours} hours ahead, the twin has beaten every simple method.", **facts), False
+                yield say("{signal}: {hours} h ahead, the twin has beaten every simple method.", **facts), False
             else:
                 yield (
                     say(
-                        "{signal}: {hours} hours ahead, the twin is doing no better than {method}.",
+                        "{signal}: {hours} h ahead, the twin is doing no better than {method}.",
                         method=_BASELINES[baseline],
                         **facts,
                     ),

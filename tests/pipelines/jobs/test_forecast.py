@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 from pipelines.documents import to_json
+from pipelines.jobs import estimates
 from pipelines.jobs.calibrate import calibrate
 from pipelines.jobs.forecast import forecast
 from pipelines.jobs.whatif import settable, whatif
@@ -93,14 +94,16 @@ def test_the_dashboards_get_the_forecast_and_the_estimate_of_the_past(case, done
     assert (past - case.truth[NH4]).abs().mean() < 0.1
 
 
-def test_no_result_changes_when_every_later_reading_does(case):
-    at = NOW - 1.5 * DAY + pd.Timedelta(minutes=7)
+def test_no_result_changes_when_every_later_reading_does():
+    case = weathered(FILE, lab=["aerobic.MLSS"], days=(9, 1))  # long enough for every part that learns
+    at = NOW - 0.5 * DAY + pd.Timedelta(minutes=7)
     later = case.readings["time"] > at
     results = []
     for readings in (case.readings, case.readings.assign(value=case.readings["value"] * np.where(later, 3.7, 1))):
         store = case.store(readings)
         documents = [job(case.plant, store, at) for job in (calibrate, forecast)]
         documents.append(whatif(case.plant, store, at, {"wasting.flow": 300}))
+        documents.append(store.latest("emulator").body)
         results.append([to_json(documents), *(store.series(name).to_csv() for name in store.contents().series)])
     assert json.loads(results[0][0])[1]["signals"]
     assert results[0] == results[1]
@@ -178,6 +181,30 @@ def test_a_planned_change_shows_in_the_forecast(case):
     plant = case.with_keys(changes=[{"at": (at + DAY).isoformat(), "set": {"aerobic.DO": 0.3}}])
     ahead = table(forecast(plant, case.store(), at))["p50"]
     assert ahead.iloc[96:].mean() > 2 * ahead.iloc[:96].mean()
+
+
+def test_a_planned_change_counts_in_full_as_a_what_if_does(case, done):
+    plant = case.with_keys(changes=[{"at": (NOW + HOUR / 4).isoformat(), "set": {"aerobic.DO": 1}}])
+    planned = np.median(outlook_at(plant, case.store(), NOW).paths[NH4], axis=1)
+    tried = np.median(outlook_at(case.plant, done[0], NOW).under({"aerobic.DO": 1})[NH4], axis=1)
+    assert planned[24:] == pytest.approx(tried[24:], rel=0.03)
+
+
+def test_the_emulator_is_learned_once_a_day_and_again_when_its_readings_are_corrected(monkeypatch):
+    case, lessons, learn = weathered(days=(8, 2)), [], estimates.learn_emulator
+    monkeypatch.setattr(estimates, "learn_emulator", lambda *given: lessons.append(given[-1]) or learn(*given))
+    store, today = case.store(), day_of(case.plant, NOW)
+    first = forecast(case.plant, store, NOW + HOUR)
+    assert forecast(case.plant, store, NOW + HOUR)["signals"] == first["signals"]
+    forecast(case.plant, store, NOW + 23 * HOUR)
+    assert lessons == [today]
+
+    corrected = case.readings[case.readings["time"].between(NOW - HOUR, NOW) & (case.readings["signal"] == NH4)]
+    store.write_readings(corrected.assign(value=1.1 * corrected["value"]))
+    for hours in (23.5, 24):
+        forecast(case.plant, store, NOW + hours * HOUR)
+    assert lessons == [today, today, today + 1]
+    assert len(store.records("emulator")) == 1
 
 
 def test_a_what_if_moves_the_forecast_as_the_model_says_and_stores_nothing(case, done):

@@ -4,8 +4,10 @@ import pytest
 from twin.forecast.analogues import Analogues
 from twin.forecast.bands import sampled_band, sensor_band
 from twin.forecast.correction import Correction, Hindcasts
+from twin.forecast.course import Course
 from twin.forecast.measurements import Measurements
 from twin.forecast.patterns import rows_ahead
+from twin.forecast.precedents import Precedents, wet_rows
 from twin.synthetic.sewage import wandering
 
 ALL_DAYS = 20000 + np.arange(30 * 96) / 96
@@ -14,12 +16,13 @@ DAYS, ROWS, LEADS = ALL_DAYS[:COUNT], np.arange(96, COUNT, 8), 4 * np.arange(25)
 RHYTHM = 5 + np.sin(2 * np.pi * ALL_DAYS)
 
 
-def learned(readings, model):
+def learned(readings, model, foreseen=1.0):
     """The correction of a `model` that gives the same course whenever it is issued."""
     sensor = Measurements(DAYS[: len(readings[:COUNT])], readings[:COUNT], np.zeros(len(readings[:COUNT])), True)
     past = Hindcasts(ROWS, rows_ahead(model, ROWS, LEADS))
     analogues = Analogues(DAYS, {"x": sensor.known_by(DAYS)}, {"x"})
-    return Correction(DAYS, sensor, model[:COUNT], past, analogues), sensor
+    precedents = Precedents(DAYS, sensor.known_by(DAYS), np.zeros(COUNT, bool), [analogues.forecasts(sensor.at(DAYS))])
+    return Correction(DAYS, sensor, model[:COUNT], past, precedents, foreseen), sensor
 
 
 def ahead(series):
@@ -90,3 +93,52 @@ def test_analogues_foresee_a_cycle_that_is_not_daily_but_claim_nothing_of_noise(
     noise = swings(0, 1.0, 0.02)[:COUNT]
     forecasts = Analogues(DAYS, {"x": noise}, {"x"}).forecasts(noise)
     assert abs(np.corrcoef(forecasts[6, ROWS[:-3]], noise[ROWS[:-3] + 24])[0, 1]) < 0.2
+
+
+def test_a_rhythm_found_in_noise_has_no_skill_on_the_past_either():
+    def skill(seed):
+        noise = swings(seed, 1.0, 0.1)[:COUNT]
+        rhythm = Precedents(DAYS, noise, np.zeros(COUNT, bool), [np.full((2, COUNT), np.nan)]).ahead(ROWS[:-12], LEADS)
+        return np.corrcoef(rhythm[24, :, 0], noise[ROWS[:-12] + 96])[0, 1]
+
+    assert np.mean([skill(seed) for seed in range(8)]) < 0.05
+
+
+def test_afternoon_storms_do_not_become_the_daily_rhythm():
+    stormy = (np.floor(DAYS) % 5 < 2) & (np.abs(DAYS % 1 - 0.65) < 0.08)
+    flow = Course(DAYS, 100 + 300 * stormy + swings(0, 2.0, 0.01)[:COUNT], recedes=True)
+    readings = RHYTHM[:COUNT] + 2 * stormy + swings(1, 1.0, 1e-3)[:COUNT]
+    precedents = Precedents(DAYS, readings, wet_rows(flow), [np.full((2, COUNT), np.nan)])
+    errors = precedents.ahead(np.array([COUNT - 1]), np.arange(97))[:, 0, 0] - ahead(RHYTHM)
+    assert abs(errors[56:69].mean()) < 0.25  # with the storms left in, two fifths of 2 would be expected
+
+
+def test_errors_from_weather_that_nobody_foresaw_teach_no_bias():
+    spell = np.abs(ALL_DAYS - 20020) < 4
+    readings = RHYTHM + 0.3 * spell + swings(1, 0.2, 1e-3)
+    foreseen = 1.0 - rows_ahead(spell.astype(float), ROWS, LEADS)
+    blamed, excused = (learned(readings, RHYTHM, x)[0].of(ahead(RHYTHM))[48:].mean() for x in (1.0, foreseen))
+    assert abs(excused) < 0.04 < blamed
+
+
+def test_one_recent_storm_does_not_make_a_breach_likely():
+    """It spoiled the day-long forecasts of one day and a half in 28, which count about double for being new."""
+    storm = 4.0 * (np.abs(ALL_DAYS - DAYS[-1] + 1) < 0.25)
+    correction, sensor = learned(RHYTHM + storm + swings(2, 0.1, 0.02), RHYTHM)
+    paths = sensor_band(ensemble(ahead(RHYTHM), 0.01), correction, 0, sensor).paths()
+    assert 0.02 < ((paths - ahead(RHYTHM)[:, None]).max(axis=0) > 2).mean() < 0.16
+
+
+def test_the_lower_edge_of_a_skewed_signal_is_passed_once_in_twenty():
+    readings = np.exp(swings(3, 1.2, 0.05))
+    correction, sensor = learned(readings, np.exp(swings(4, 0.5, 0.05)))
+    edge = np.quantile(sensor_band(ensemble(np.ones(97)), correction, 0, sensor).paths()[48:], 0.05, axis=1)
+    assert np.median(edge) == pytest.approx(np.exp(-1.645 * 1.2), rel=0.3)
+
+
+def test_the_effect_of_a_change_is_less_sure_than_the_forecast_without_it():
+    correction, sensor = learned(RHYTHM + swings(2, 0.1, 0.1), RHYTHM)
+    band = sensor_band(ensemble(ahead(RHYTHM)), correction, 0, sensor)
+    unchanged, tripled = (band.paths(factor * ahead(RHYTHM))[48] for factor in (1, 3))
+    assert np.median(tripled) == pytest.approx(3 * np.median(unchanged), rel=0.02)
+    assert tripled.std() / tripled.mean() > 5 * unchanged.std() / unchanged.mean()

@@ -5,6 +5,7 @@ from twin.forecast.aeration import learn_feedback
 from twin.forecast.course import Course
 from twin.forecast.patterns import fit_rhythm, running_mean
 from twin.forecast.runoff import Runoff, fit_runoff
+from twin.forecast.temperature import Temperature
 from twin.synthetic.sewage import wandering
 
 DAYS = 20000 + np.arange(21 * 96) / 96
@@ -83,3 +84,39 @@ def test_a_first_storm_is_expected_to_last_longer_while_it_has_not_begun_to_fall
         return (ahead - usual(DAYS[-1] + 0.25)) / extra[-1]
 
     assert left_in_six_hours(storm(DAYS[-12], hours=3)) < 0.35 < 0.5 < left_in_six_hours(storm(DAYS[-12], hours=1e6))
+
+
+@pytest.mark.parametrize("hours", [3, 9, 16, 20])
+def test_a_first_storm_is_forecast_neither_to_swell_nor_to_leave_the_sewer_drier_than_dry(hours):
+    since = (DAYS - DAYS[-1]) * 24 + hours
+    extra = 200 * -np.expm1(-since.clip(0, 14)) * np.exp(-(since - 14).clip(0) / 3.6)
+    ahead = Course(DAYS, usual(DAYS) + noise() + extra, recedes=True).ahead(LAST, LEADS)[:, 0]
+    more = ahead - usual(DAYS[-1] + LEADS / 96)
+    assert more.min() > -10
+    assert more.max() < 1.15 * extra[-1] + 5
+
+
+def test_a_forecast_that_a_storm_overtook_was_not_foreseen_from_then_on():
+    flow = Course(DAYS, usual(DAYS) + wandering(DAYS, np.random.default_rng(0), 3, 0.1) + storm(DAYS[1000]), True)
+    rows = np.arange(96, 1900, 8)
+    foreseen = flow.foreseen(rows, np.arange(0, 97, 4))
+    assert (foreseen[14:, rows == 952] < 0.1).all()
+    assert np.median(foreseen) > 0.95
+
+
+def water(change):
+    return Temperature(DAYS, 15 + 0.3 * np.sin(2 * np.pi * DAYS) + change + noise(0.05))
+
+
+def test_steady_cooling_goes_on_and_nobody_knows_for_how_long():
+    calm, cooling = water(0.0), water(-1.5 * (DAYS - DAYS[-96]).clip(0))
+    assert (calm.spell[-1], cooling.spell[-1]) == (0, pytest.approx(1, abs=0.1))
+    change = np.diff(cooling.ahead(LAST, np.array([0, 96]))[:, 0])[0]
+    assert -1.5 < change < -0.75
+    spreads = [course.misses(192, 30, np.random.default_rng(0))[-1].std() for course in (calm, cooling)]
+    assert spreads[1] > 3 * spreads[0]
+
+
+def test_a_drop_in_temperature_that_is_over_does_not_go_on():
+    dropped = water(-2.0 * (DAYS[-48] < DAYS))
+    assert dropped.ahead(LAST, np.array([96]))[0, 0] == pytest.approx(13, abs=0.5)

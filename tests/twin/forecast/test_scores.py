@@ -69,7 +69,7 @@ def test_the_verdict_says_when_the_twin_is_no_better_than_a_baseline_and_when_it
 
     rows = 4 * np.array([1, 3, 6, 12, 24, 48, 24, 48])[:, None]
     seer = [Issued(day, {"x": VALUES[round(day * 96) + rows] + LEVELS - 0.5}) for day in ISSUES]
-    assert sentences(seer) == {"X: 1, 3, 6, 12, 24, 48 hours ahead, the twin has beaten every simple method.": False}
+    assert sentences(seer) == {"X: 1, 3, 6, 12, 24, 48 h ahead, the twin has beaten every simple method.": False}
 
 
 def test_hits_false_alarms_and_lead_time():
