@@ -1,10 +1,13 @@
 """Do alerts announce the breaches of simulated plants in dry weather, rain and a cold spell?
 
 The twin gets the plant file and noisy readings. It is not told the true growth rate or load, or any weather ahead.
-The peer is an alarm on the sensor itself, at 80% of the limit. Forecasts are issued every three hours, to save time.
+The peer is an alarm on the sensor itself, at 80% of the limit. Arguments: the first seed, and the number of rounds.
 """
 
 import sys
+from concurrent.futures import ProcessPoolExecutor
+from itertools import count, product
+from multiprocessing import get_context
 
 import numpy as np
 import pandas as pd
@@ -13,6 +16,7 @@ import yaml
 from pipelines.examples import example
 from pipelines.jobs.backtest import Replay, backtest
 from pipelines.plantfile.model import day_of
+from pipelines.threads import use_one_blas_thread
 from tests.support.forecasting import DAY, HOUR, NOW, ONE_TANK, ONLINE, weathered
 from twin.exceedance.periods import period_edges
 from twin.forecast.alert_scores import breaches, score_alerts
@@ -21,7 +25,7 @@ from twin.plant.spec import Plant
 from twin.synthetic.sewage import Storm
 
 NH4 = "effluent.NH4"
-START, END, EVERY = NOW - 1.5 * DAY, NOW + 4.5 * DAY, 3 * HOUR
+START, END = NOW - 1.5 * DAY, NOW + 4.5 * DAY
 DAYS = (14, 7)
 WEATHER = {
     "dry": {},
@@ -30,15 +34,8 @@ WEATHER = {
 }
 MARGINS = {"instant": 1.25, "day": 1.3}  # each limit over the highest value of the last week of dry weather
 COUNTS = [
-    "breaches",
-    "all_early",
-    "foreseeable",
-    "early",
-    "alerts",
-    "false_alarms",
-    "peer_early",
-    "peer_alerts",
-    "peer_false",
+    *("breaches", "early", "foreseeable", "foreseeable_early", "alerts", "false_alarms"),
+    *("peer_early", "peer_alerts", "peer_false"),
 ]
 
 
@@ -69,48 +66,40 @@ def sensor_alarm(limit, truth):
     return Replay(alerted=alerted).alerts(limit.label)
 
 
-def needs_later_rain(limit, onset, file, online, weather, seed):
-    """Whether there would have been no breach had the rain stopped six hours before it."""
-    if weather != "rain":
-        return False
-    cut = (onset - NOW) / DAY - 0.25
-    storms = [Storm(s.day, min(s.hours, 24 * (cut - s.day)), s.peak) for s in WEATHER["rain"]["storms"] if s.day < cut]
-    truth = weathered(file, online, seed=seed, days=DAYS, storms=storms).truth[NH4]
+def foreseeable(limit, onset, name, weather, seed):
+    """Whether a perfect twin would have expected it six hours before: one that knows the plant's true state and the
+    temperature to come, but not the rain or the random swings of the sewage after that."""
+    calm = (onset - NOW) / DAY - 0.25
+    truth = weathered(*PLANTS[name], seed=seed, days=DAYS, calm=calm, **WEATHER[weather]).truth[NH4]
     day = truth[onset.floor("D") : onset.floor("D") + DAY]
-    return not limit.broken(day.mean() if limit.period == "day" else truth[onset : onset + 6 * HOUR].max())
+    return limit.broken(day.mean() if limit.period == "day" else truth[onset : onset + 6 * HOUR].max())
 
 
-def trial(file, online, weather, seed):
-    case = weathered(file, online, seed=seed, days=DAYS, **WEATHER[weather])
+def trial(name, weather, seed):
+    case = weathered(*PLANTS[name], seed=seed, days=DAYS, **WEATHER[weather])
     plant, truth = with_limits(case), case.truth[NH4]
-    document = backtest(plant, case.store(), START, END, every=EVERY)
+    document = backtest(plant, case.store(), START, END, in_halves=False)
+    scores = [s for s in document["scores"] if s["signal"] == NH4]
     true = Measurements(day_of(plant, truth.index), truth.to_numpy(), np.zeros(len(truth)), True)
-    period = day_of(plant, START), day_of(plant, END)
+    period, rows = (day_of(plant, START), day_of(plant, END)), []
     for limit, row in zip(plant.permit, document["alerts"], strict=True):
         edges = None if limit.period == "instant" else day_of(plant, period_edges("day", START, END + DAY, plant.zone))
         peer = score_alerts(limit, breaches(limit, true, edges), sensor_alarm(limit, truth), true, period)
-        sudden = [needs_later_rain(limit, b["time"], file, online, weather, seed) for b in row["each"]]
-        early = [b["lead_hours"] >= 6 for b in row["each"]]
-        yield row | {
-            "foreseeable": len(sudden) - sum(sudden),
-            "all_early": sum(early),
-            "early": sum(e and not s for e, s in zip(early, sudden, strict=True)),
-            "peer_early": peer.early,
-            "peer_alerts": peer.alerts,
-            "peer_false": peer.false_alarms,
-            "coverage": np.mean([s["coverage"] for s in document["scores"] if s["signal"] == NH4]),
-            "skill": np.mean([s["rmse"] / s["rmse_ridge"] for s in document["scores"] if s["signal"] == NH4]),
-        }
+        leads = [b["lead_hours"] for b in row["each"] if foreseeable(limit, b["time"], name, weather, seed)]
+        row |= {"weather": weather, "foreseeable": len(leads), "foreseeable_early": sum(x >= 6 for x in leads)}
+        row |= {"peer_early": peer.early, "peer_alerts": peer.alerts, "peer_false": peer.false_alarms}
+        row["coverage"] = np.mean([s["coverage"] for s in scores])
+        row["skill"] = np.mean([s["rmse"] / s["rmse_ridge"] for s in scores])
+        print(seed, name, weather, row["limit"], [row[key] for key in COUNTS], leads, file=sys.stderr, flush=True)
+        rows.append(row)
+    return rows
 
 
-def main(first_seed=100):
-    rows = []
-    for number, (name, (file, online)) in enumerate(PLANTS.items()):
-        for offset, weather in enumerate(WEATHER):
-            for row in trial(file, online, weather, first_seed + 3 * number + offset):
-                rows.append({"plant": name, "weather": weather, **row})
-                print(name, weather, {key: row[key] for key in ("limit", *COUNTS, "each")}, file=sys.stderr, flush=True)
-    table = pd.DataFrame(rows)
+def main(first_seed=1000, rounds=4):
+    use_one_blas_thread()
+    names, weathers = zip(*(rounds * list(product(PLANTS, WEATHER))), strict=True)
+    with ProcessPoolExecutor(mp_context=get_context("spawn")) as pool:
+        table = pd.DataFrame([row for rows in pool.map(trial, names, weathers, count(first_seed)) for row in rows])
     print(table.groupby("weather")[COUNTS].sum().to_string(), table[COUNTS].sum().to_string(), sep="\n")
     print("90% band's coverage, and RMSE over the ridge regression's, both averaged over the leads:")
     print(table.groupby("weather")[["coverage", "skill"]].mean().round(2).to_string())

@@ -28,16 +28,16 @@ def assess(assessor: Assessor, limit: Limit, alert: Alert | None, explain: bool)
     odds = assessor.odds(limit, assessor.outlook.paths)
     expected = time_of(plant, odds.end).round("s")
     text = _worded(assessor, limit, odds)
-    found = verdict(odds.probability, settings.open_at, settings.clear_at)
+    soon = odds.start - day_of(plant, at) <= _IMMINENT
+    found = verdict(odds.probability, settings.opens_at(soon), settings.clear_at)
     status = (
         "risk" if odds.probability >= RISK or found == "raised" else "watch" if odds.probability >= WATCH else "safe"
     )
-    point = {"probability": odds.probability, "status": status, "level": odds.level}
+    point = {"probability": odds.probability, "status": status, "level": odds.level, "raised": float(found == "raised")}
     if status != "safe":
         point |= {"expected": expected.timestamp(), "reason": text}
 
-    urgent = odds.probability >= _CRITICAL and odds.start - day_of(plant, at) <= _IMMINENT
-    details = _details(limit, "critical" if urgent else "warning")
+    details = _details(limit, "critical" if soon and odds.probability >= _CRITICAL else "warning")
     details |= {"probability": odds.probability, "expected": expected, "level": odds.level}
     explanation = {key: (alert or {}).get(key) for key in ("cause", "action", "explanation", "explained")}
     fresh = explanation["explained"] and at - pd.Timestamp(explanation["explained"]) < _EXPLANATION_LIFE

@@ -7,12 +7,14 @@ from pydantic import Field, model_validator
 from twin.fields import Days, Section, Share
 
 Severity = Literal["info", "warning", "critical"]
+_SOON_SHARE = 0.75
 
 
 class AlertSettings(Section):
     """Times are in days."""
 
-    open_at: Annotated[Share, Field(gt=0)] = 0.7  # the chance of a breach at which an alert opens
+    open_at: Annotated[Share, Field(gt=0)] = 0.8  # the chance of a breach at which an alert opens
+    open_soon_at: Annotated[Share, Field(gt=0)] | None = None  # the same for a breach within 12 hours
     clear_at: Annotated[Share, Field(gt=0)] = 0.3  # it clears once the chance has been below this for `clear_after`
     clear_after: Days = 3 / 24
     stale_after: Days = 6 / 24
@@ -22,6 +24,15 @@ class AlertSettings(Section):
 
     @model_validator(mode="after")
     def _clears_below_opening(self) -> Self:
-        if self.clear_at > self.open_at:
-            raise ValueError(f"clear_at ({self.clear_at:g}) cannot be above open_at: lower it too")
+        for key, chance in (("open_at", self.open_at), ("open_soon_at", self.open_soon_at or 1.0)):
+            if self.clear_at > chance:
+                raise ValueError(f"clear_at ({self.clear_at:g}) cannot be above {key}: lower it too")
+        if (self.open_soon_at or 0.0) > self.open_at:
+            raise ValueError(f"open_soon_at cannot be above open_at ({self.open_at:g}): lower it, or leave it out")
         return self
+
+    def opens_at(self, soon: bool) -> float:
+        """A distant breach can wait for more readings. For a near one, waiting would use up the time to act."""
+        if not soon:
+            return self.open_at
+        return self.open_soon_at or max(round(_SOON_SHARE * self.open_at, 6), self.clear_at)

@@ -28,13 +28,11 @@ def rule_group(plant: PlantFile) -> dict[str, Any]:
 
 def _exceedance(plant: PlantFile) -> alerting.Rule:
     query = (
-        f'SELECT last("probability") FROM "permit" WHERE {where(plant=plant.name)} AND $timeFilter'
-        ' GROUP BY "plant", "key"'
+        f'SELECT last("raised") FROM "permit" WHERE {where(plant=plant.name)} AND $timeFilter GROUP BY "plant", "key"'
     )
     title = say("{plant}: a permit limit is likely to be broken", plant=plant.name)
     summary = say("The twin forecasts a breach of this limit: {limit}", limit="{{ $labels.key }}")
-    # The twin's own threshold; older Grafanas know "above" but not "at least".
-    rule = _rule(plant, "breach", title, query, "gt", round(plant.alerts.open_at - 1e-6, 6))
+    rule = _rule(plant, "breach", title, query, "gt", 0.5)
     return rule.annotations({"summary": summary}).no_data_state("NoData").exec_err_state("Error")
 
 

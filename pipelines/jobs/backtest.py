@@ -67,19 +67,19 @@ def backtest(
     start: pd.Timestamp,
     end: pd.Timestamp,
     on_forecast: Callable[[pd.DataFrame], None] | None = None,
-    every: pd.Timedelta = HOUR,
+    in_halves: bool = True,
 ) -> dict[str, Any]:
     """Issue forecasts from `start` to `end`. `on_forecast` gets each one's COLUMNS, hour by hour ahead.
 
-    A long period is replayed as two halves in two processes, each as on a new installation.
+    A long period is replayed `in_halves`, in two processes, each as on a new installation.
     """
     if end < start:
         raise InputError("--to is before --from. Swap them.")
     newest = store.last_readings(end)["time"].max()
     if pd.isna(newest) or newest < start - WINDOW * DAY:
         raise InputError(f"The store has no readings for {iso(start)} to {iso(end)}. Ingest some, or check the dates.")
-    times = pd.date_range(start, min(end, newest + WINDOW * DAY), freq=every)
-    replay = _in_halves(plant, store, times) if len(times) > _LONG else _replayed(plant, store, times)
+    times = pd.date_range(start, min(end, newest + WINDOW * DAY), freq=HOUR)
+    replay = _in_halves(plant, store, times) if in_halves and len(times) > _LONG else _replayed(plant, store, times)
     if on_forecast:
         for rows in replay.rows:
             on_forecast(rows)

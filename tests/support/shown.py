@@ -63,7 +63,7 @@ def add_forecast(plant, store, at, status="risk", days=3, shift=0.0):
     odds = {"risk": 0.87, "watch": 0.3, "safe": 0.02, "unknown": None}
     for limit, state in zip(plant.permit, [status, "safe"], strict=False):
         point = {"time": at, "key": limit.label, "status": state, "probability": odds[state], "signal": limit.signal}
-        store.write_series("permit", pd.DataFrame([point]))
+        store.write_series("permit", pd.DataFrame([point]).assign(raised=float(state == "risk")))
     store.write_series("jobs", pd.DataFrame([{"time": at, "key": "forecast", "ok": 1, "seconds": 1.5, "message": ""}]))
 
 

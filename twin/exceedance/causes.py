@@ -11,7 +11,8 @@ from twin.advice.levers import AMMONIUM, AMPLE_DO, Lever, operating_levers, oxyg
 from twin.errors import InputError, SolverError
 from twin.exceedance.odds import Odds
 from twin.forecast.outlook import Outlook
-from twin.messages import Message, say
+from twin.forecast.patterns import ROWS_AN_HOUR
+from twin.messages import Message, joined, say
 from twin.permit import Limit
 from twin.plant.spec import Plant
 from twin.signals import split
@@ -22,6 +23,8 @@ Judge = Callable[[Paths], Odds]
 _SOLIDS = ("TSS", "VSS", "blanket")
 _EXPLAINED = 0.3  # the share of the excess over the limit that a cause must account for
 _WORTH_DOING = 0.03  # of the limit
+_AS_GOOD = 0.85  # of the greatest relief; the model cannot tell effects apart more finely
+_TAKES_HOURS = 3
 _SURGE = 1.1  # times the usual flow
 _LOAD = ("flow", "COD", "BOD5", "TKN", "NH4", "COD_factor", "TKN_factor")
 
@@ -38,13 +41,14 @@ CAUSES = {
 
 @dataclass(frozen=True)
 class Action:
-    """A lever, with the odds that would be left."""
+    """A lever, with the odds that would be left. If the limit is `broken_now`, they count from some hours on."""
 
     lever: Lever
     odds: Odds
+    broken_now: bool = False
 
     def worded(self, limit: Limit) -> Message:
-        return say(
+        text = say(
             "Of the actions simulated, it helps most to {action}: that gives about {level:.3g} {unit}, "
             "and a {chance:.0%} chance of a breach.",
             action=self.lever.text,
@@ -52,6 +56,9 @@ class Action:
             unit=limit.unit,
             chance=min(max(self.odds.probability, 0.01), 0.99),
         )
+        if not self.broken_now:
+            return text
+        return joined([text, say("That is after {hours} hours, as the limit is broken now.", hours=_TAKES_HOURS)])
 
 
 def likely_cause(limit: Limit, outlook: Outlook, judge: Judge, earlier_temperature: float) -> str:
@@ -79,15 +86,23 @@ def worded_cause(cause: str, limit: Limit, outlook: Outlook, load_is_measured: b
 
 
 def best_action(limit: Limit, plant: Plant, outlook: Outlook, judge: Judge) -> Action | None:
-    """None if no lever makes a difference worth the trouble."""
+    """None if no lever makes a difference worth the trouble. Of several that are as good, the first is the easiest."""
     now = _lately(outlook)
+    # No lever undoes the present, so a breach that is under way would make them all look alike.
+    broken_now = limit.period == "instant" and judge({s: x[:1] for s, x in outlook.paths.items()}).probability >= 0.5
+    rows = np.maximum(np.arange(len(outlook.days)), broken_now * _TAKES_HOURS * ROWS_AN_HOUR)
+
+    def judged(paths: Paths) -> Odds:
+        return judge({signal: values[rows] for signal, values in paths.items()})
+
     actions = []
     for lever in (*operating_levers(plant, now), *wasting_levers(now)):
         with suppress(InputError, SolverError):  # a lever that this plant does not have, or cannot bear
-            actions.append(Action(lever, judge(outlook.under(dict(lever.changes)))))
-    best = min(actions, key=lambda action: _strain(limit, action.odds), default=None)
-    unchanged = _strain(limit, judge(outlook.paths))
-    return best if best and unchanged - _strain(limit, best.odds) >= _WORTH_DOING else None
+            actions.append(Action(lever, judged(outlook.under(dict(lever.changes))), broken_now))
+    unchanged = _strain(limit, judged(outlook.paths))
+    reliefs = [unchanged - _strain(limit, action.odds) for action in actions]
+    enough = max(_AS_GOOD * max(reliefs, default=0.0), _WORTH_DOING)
+    return next((action for action, relief in zip(actions, reliefs, strict=True) if relief >= enough), None)
 
 
 def _lately(outlook: Outlook) -> dict[str, float]:

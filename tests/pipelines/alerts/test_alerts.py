@@ -19,7 +19,7 @@ from pipelines.plantfile.model import day_of
 from tests.support.advice import NOW, plant_with, store_with
 from twin.errors import InputError
 
-INSTANT = plant_with(permit=[{"signal": "effluent.NH4", "max": 4}], alerts={"open_at": 0.7, "clear_at": 0.3})
+INSTANT = plant_with(permit=[{"signal": "effluent.NH4", "max": 4}], alerts={"open_at": 0.7, "open_soon_at": 0.7})
 
 
 def later(hours):
@@ -76,6 +76,31 @@ def test_an_alert_opens_once_holds_through_doubt_and_clears_after_a_quiet_spell(
     assert len({alerts[0]["id"] for alerts in found if alerts}) == 1
     assert store.last_points("alerts")["open"].tolist() == [0]
     assert store.series("permit")["status"].tolist()[3:7] == ["risk", "watch", "watch", "unknown"]
+
+
+@pytest.mark.parametrize(
+    ("keys", "chance", "hours", "opens"),
+    [
+        ({}, 0.65, 8, True),
+        ({}, 0.65, 20, False),
+        ({}, 0.85, 20, True),
+        ({}, 0.55, 8, False),
+        ({"open_at": 1}, 0.65, 8, False),
+        ({"open_soon_at": 0.5}, 0.55, 8, True),
+    ],
+)
+def test_a_near_breach_opens_an_alert_at_a_lower_chance_than_a_distant_one(keys, chance, hours, opens):
+    plant, store = plant_with(permit=[{"signal": "effluent.NH4", "max": 4}], alerts=keys), store_with()
+    forecast = outlook(NOW, np.where(np.arange(100) < 100 * chance, 6, 1))
+    forecast.paths["effluent.NH4"][: 4 * hours] = 1
+    assert len(watch_permit(plant, store, NOW, forecast, explain=False)) == opens
+    assert store.last_points("permit")["raised"].tolist() == [opens]
+
+
+@pytest.mark.parametrize(("chance", "told"), [(0.9, "above open_at"), (0.2, "above open_soon_at")])
+def test_thresholds_in_the_wrong_order_are_refused(chance, told):
+    with pytest.raises(ValueError, match=told):
+        plant_with(alerts={"open_soon_at": chance})
 
 
 @given(st.lists(st.floats(0, 1), min_size=1, max_size=60))

@@ -36,6 +36,7 @@ def test_the_cause_is_the_change_that_was_made(changes, cause):
     assert "inhibited" not in alert["text"]
     assert alert["action"] in alert["text"]
     assert cause != "oxygen" or "raise the DO to 2 mg/L in aerobic" in alert["action"]
+    assert cause != "oxygen" or "after 3 hours" in alert["action"]
 
 
 def test_a_standing_excess_is_put_down_to_the_sludge_age():

@@ -75,7 +75,7 @@ def test_every_query_of_every_panel_and_rule_returns_the_stored_rows(site, http,
     assert rows["table", "Parameters", None].set_index("key")["high"]["mu_A"] == fitted["mu_A"]
     assert list(fits["time"]) == [fit.time for fit in store.records("calibration") if fit.body["accepted"]]
     assert list(rules[0]["sum"]) == [1]
-    assert list(rules[1]["last"]) == list(store.last_points("permit")["probability"])
+    assert list(rules[1]["last"]) == list(store.last_points("permit")["raised"])
 
 
 def test_the_pages_show_what_the_jobs_said(site, http):
