@@ -20,7 +20,7 @@ class Feedback:
     """
 
     def __init__(self, days: np.ndarray, sensor: str, readings: np.ndarray, drivers: Mapping[str, np.ndarray]) -> None:
-        self.sensor, self._highest = sensor, float(np.nanmax(readings))
+        self.sensor, self._highest = sensor, max(float(np.nanmax(readings)), 0.0)
         shaped = self._shaped(readings)
         self.memory = np.concatenate([running_mean(shaped, hours) for hours in _HOURS], axis=1)
         self._kept = np.repeat(np.exp(-1 / (_HOURS * ROWS_AN_HOUR)), shaped.shape[1])

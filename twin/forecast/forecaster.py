@@ -122,7 +122,7 @@ class Forecaster:
         members = _STEERED_MEMBERS if self._drivers.feedback else _MEMBERS
         directions = mirrored(rng, (belief.contents.shape[1] - 1,), members).clip(-2.5, 2.5)
         # The correction knows only the plant as it has been, and would take most of a planned change's effect away.
-        as_it_is = Timeline(self._timeline.plant_at(self._days[-1]))
+        as_it_is = self._timeline.until(self._days[-1])
         run = self._projection(as_it_is, self.estimator.members(belief, directions), rng)
         ensembles = dict(zip(self.signals.modelled, run.run(self.signals.modelled).transpose(1, 0, 2), strict=True))
 

@@ -9,6 +9,7 @@ from twin.forecast.patterns import ROWS_A_DAY, STEP, fit_rhythm, robust_spread, 
 _HOURS = (1.0, 3.5, 10.0)  # running means, which lag a steady trend by just so long
 _UNUSUAL = 3.0  # times the plant's usual trend; from there a spell sets in, and at one more it is certain
 _LEAST_USUAL, _STEEPEST = 0.1, 2.0  # °C a day
+_BLOCK = 12  # rows
 _LASTS = 1.0  # days
 
 
@@ -22,12 +23,12 @@ class Temperature(Course):
         known = np.isfinite(swings).any()
         super().__init__(days, values, settles=6, rhythm=fit_rhythm(days, swings) if known else None)
 
-        means = np.array([running_mean(values - self.rhythm(days), hours) for hours in _HOURS])
+        departure = values - self.rhythm(days)
+        means = np.array([running_mean(departure, hours) for hours in _HOURS])
         means[:, self._latest < 0] = 0.0
         lately, today = -24 * np.diff(means, axis=0) / np.diff(_HOURS)[:, None]
         unusual = np.abs(today) / max(robust_spread(today), _LEAST_USUAL) - _UNUSUAL
-        steady = np.clip(4 * np.minimum(lately * today, today**2) / (lately**2 + today**2 + 1e-12) - 0.5, 0, 1)
-        self.spell = np.clip(unusual, 0, 1) * steady * np.isfinite(values[self._latest])
+        self.spell = np.clip(unusual, 0, 1) * _steadiness(departure, today)
         self._trend = np.sign(today) * np.minimum(np.abs(lately), np.minimum(1.5 * np.abs(today), _STEEPEST))
         self._now = means[0] + self._trend * _HOURS[0] / 24
 
@@ -38,9 +39,16 @@ class Temperature(Course):
 
     def misses(self, count: int, members: int, rng: np.random.Generator) -> np.ndarray:
         """Nobody knows for how long a spell will go on."""
-        leads, latest = np.arange(count + 1)[:, None], self._latest[-1]
+        leads = np.arange(count + 1)[:, None]
         further = _gone_on(leads, _LASTS * rng.lognormal(0.0, 1.5, members)) - _gone_on(leads, _LASTS)
-        return super().misses(count, members, rng) + self.spell[latest] * self._trend[latest] * further
+        return super().misses(count, members, rng) + self.spell[-1] * self._trend[-1] * further
+
+
+def _steadiness(departure: np.ndarray, trend: np.ndarray) -> np.ndarray:
+    """From 0 to 1. A jump moves the running means for hours, but shows in only one of two steps between blocks."""
+    blocks = pd.Series(departure).rolling(_BLOCK, _BLOCK // 3).median()
+    shares = [blocks.diff(_BLOCK).shift(back) / (_BLOCK * STEP) * trend / (trend**2 + 1e-12) for back in (0, _BLOCK)]
+    return np.nan_to_num(np.clip(3 * np.minimum(*shares).to_numpy() - 0.5, 0, 1))
 
 
 def _gone_on(rows: np.ndarray, lasting: np.ndarray | float) -> np.ndarray:

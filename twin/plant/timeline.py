@@ -36,6 +36,11 @@ class Timeline:
     def plant_at(self, day: float) -> Plant:
         return self._plants[bisect_right(self.change_days, day)]
 
+    def until(self, day: float) -> "Timeline":
+        """Without the changes that come after a day."""
+        changes = list(zip(self.change_days, self._plants[1:], strict=True))
+        return Timeline(self._plants[0], changes[: bisect_right(self.change_days, day)])
+
     def at(self, day: float) -> Simulator:
         """The simulator of the plant as it is on a day."""
         return self._stage(bisect_right(self.change_days, day))

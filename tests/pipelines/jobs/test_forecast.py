@@ -301,7 +301,7 @@ def test_other_equipment_is_forecast_better_than_by_the_mean(layout):
 
 def test_the_filter_follows_a_tank_out_of_service():
     tanks = [ONE_TANK["tanks"][0] | {"name": "first", "volume": 800}, *ONE_TANK["tanks"]]
-    case = weathered(ONE_TANK | {"tanks": tanks}, (*ONLINE, "first.NH4"), days=(2, 1))
+    case = weathered(ONE_TANK | {"tanks": tanks}, (*ONLINE, "first.NH4", "first.DO"), days=(2, 1))
     plant, store = case.with_keys(changes=[{"at": NOW.isoformat(), "set": {"first.in_service": False}}]), case.store()
     before, after = (forecast(plant, store, NOW + hours * HOUR) for hours in (-6, 7))
     assert table(before, "first.NH4").index[-1] < NOW

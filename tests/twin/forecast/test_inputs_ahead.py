@@ -117,6 +117,11 @@ def test_steady_cooling_goes_on_and_nobody_knows_for_how_long():
     assert spreads[1] > 3 * spreads[0]
 
 
-def test_a_drop_in_temperature_that_is_over_does_not_go_on():
-    dropped = water(-2.0 * (DAYS[-48] < DAYS))
+@pytest.mark.parametrize("hours", [2, 5, 7, 9, 12])
+def test_a_drop_in_temperature_that_is_over_does_not_go_on(hours):
+    dropped = water(-2.0 * (DAYS[-4 * hours] < DAYS))
     assert dropped.ahead(LAST, np.array([96]))[0, 0] == pytest.approx(13, abs=0.5)
+
+
+def test_no_spell_is_known_of_while_the_sensor_is_silent():
+    assert water(np.where(DAYS[-96] < DAYS, np.nan, -1.5 * (DAYS - DAYS[-192]).clip(0))).spell[-1] == 0
