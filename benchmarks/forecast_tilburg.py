@@ -1,4 +1,4 @@
-"""Ammonium forecasts at a real plant, over days that played no part in choosing the method, and how long they take.
+"""Ammonium forecasts at a real plant, over the last 15 days of its record, and how long they take.
 
 The record is not part of the project: it is read from ../shared/data/tilburg, or from under TWIN_TEST_DATA.
 """
