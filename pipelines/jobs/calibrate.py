@@ -40,12 +40,14 @@ def calibrate(plant: PlantFile, store: Store, at: pd.Timestamp) -> dict[str, Any
     document = localise(document | {"inhibition": fall.warning if fall else None}, plant.language)
 
     if outcome.accepted and (candidate := outcome.candidate):
-        stored = {
+        stored: dict[str, Any] = {
             "set": plant.parameters.set,
             "process": process_digest(plant),
             "estimate": packed(candidate.estimate),
             "state": dict(zip(candidate.state.names, candidate.state.values[:, 0], strict=True)),
         }
+        if candidate.fall:
+            stored["fall"] = asdict(candidate.fall)
         publish(store, at, document | stored)
     else:
         withdraw(store, at, document)

@@ -19,6 +19,7 @@ from twin.forecast.forecaster import PAGES_A_DAY, Forecaster
 from twin.forecast.measurements import Measurements, measurements_of
 from twin.forecast.outlook import Outlook
 from twin.forecast.signals import signals_of
+from twin.forecast.unknowns import Unknowns
 from twin.history.replay import LEAD
 from twin.messages import say
 from twin.signals import FLOW
@@ -50,10 +51,11 @@ def run_cycle(plant: PlantFile, store: Store, at: pd.Timestamp, remember: bool) 
     history, plants = history_on(plant, readings, times), timeline(plant)
     parameters = in_force(plant, store, at, history)
     signals = signals_of(plants.at(today), history, measurements, (limit.signal for limit in plant.permit))
-    forecaster = Forecaster(plants, history, parameters.estimate, measurements, signals, plant.forecast.horizon * 24)
+    unknowns = Unknowns(parameters.estimate, history.sewage, parameters.fall)
+    forecaster = Forecaster(plants, history, unknowns, measurements, signals, plant.forecast.horizon * 24)
 
     described = (_LAYOUT, process_digest(plant), plant.changes, plant.timezone, plant.forecast.horizon)
-    learned = (signals.modelled, signals.estimated, forecaster.unknowns.names, parameters.estimate.parameters)
+    learned = (signals.modelled, signals.estimated, unknowns.names, parameters.estimate.parameters)
     estimates = Estimates(store, at, hashlib.sha256(repr((described, learned)).encode()).hexdigest()[:16], readings)
     caught_up = estimates.catch_up(forecaster, first, end)
     if remember:

@@ -26,12 +26,14 @@ _LISTED = ("restores", "window", "plant_file", "nitrifier_fraction", "parameters
 class InForce:
     """`fitted_at` is the end of the data behind the `estimate`, or None while it is only the plant file's.
 
-    `state` is the fitted model's at that time, while the plant file still describes the same process.
+    `state` is the fitted model's at that time, while the plant file still describes the same process. If the fit
+    found a sudden fall in nitrifier growth, `fall` is its day and its share, and the estimate is of the time after it.
     """
 
     estimate: Estimate
     fitted_at: pd.Timestamp | None = None
     state: State | None = None
+    fall: tuple[float, float] | None = None
 
 
 def in_force(plant: PlantFile, store: Store, at: pd.Timestamp, history: History | None = None) -> InForce:
@@ -47,10 +49,11 @@ def in_force(plant: PlantFile, store: Store, at: pd.Timestamp, history: History 
     # A basis that matches nothing sends a parameter that has since been fixed back to the plant file's value.
     stored = replace(stored, parameters=[p if p.name in free else replace(p, basis=-1.0) for p in stored.parameters])
     estimate = prior.updated_by(stored).loosened((at - fitted_at) / DAY)
+    fall = (day_of(plant, fitted_at) - body["fall"]["days"], body["fall"]["share"]) if "fall" in body else None
     if body["process"] != process_digest(plant):  # still the best guess, but it was fitted to another description
-        return InForce(replace(estimate, covariance=prior.covariance), fitted_at)
+        return InForce(replace(estimate, covariance=prior.covariance), fitted_at, fall=fall)
     state = State(tuple(body["state"]), np.array(list(body["state"].values()), float)[:, None])
-    return InForce(estimate, fitted_at, state)
+    return InForce(estimate, fitted_at, state, fall)
 
 
 def process_digest(plant: PlantFile) -> str:

@@ -79,10 +79,12 @@ class Estimator:
 
     def first_belief(self, day: float) -> Belief:
         """A start from nothing: steady under the conditions of that time, and very unsure."""
-        state = start_state(self.timeline, self.history.since(day), self.unknowns.held)
+        centre = self.unknowns.centre_on(day)
+        values = {name: float(x) for name, x in self.unknowns.values(centre).items()}
+        state = start_state(self.timeline, self.history.since(day), values)
         errors, count = self._model_errors(state, 0), len(self.unknowns.names)
         contents = np.hstack([self._scaled(state, day), errors, np.zeros((len(errors), count))])
-        unknowns = np.column_stack([self.unknowns.centre, np.zeros((count, errors.shape[1])), self.unknowns.first_root])
+        unknowns = np.column_stack([centre, np.zeros((count, errors.shape[1])), self.unknowns.first_root])
         return Belief(day, state.names, contents, unknowns, {}, {})
 
     def members(self, belief: Belief, directions: np.ndarray) -> tuple[State, np.ndarray]:
@@ -139,7 +141,7 @@ class Estimator:
         """With the doubt that so many days add, in as many directions as there are members to try them."""
         kept, fresh = self.unknowns.fading(days)
         unknowns = belief.unknowns * kept[:, None]
-        unknowns[:, 0] += (1 - kept) * self.unknowns.centre
+        unknowns[:, 0] += self.unknowns.centre_on(belief.day + days) - kept * self.unknowns.centre_on(belief.day)
         errors = self._model_errors(State(belief.names, belief.contents), 1) * np.sqrt(days)
         errors[:, :2] *= _roughness(belief.noise)
         states, count = len(errors), len(unknowns)

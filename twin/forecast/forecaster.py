@@ -6,7 +6,6 @@ from itertools import groupby
 
 import numpy as np
 
-from twin.calibration.estimate import Estimate
 from twin.forecast.analogues import analogues_of
 from twin.forecast.bands import Band, balanced_band, sampled_band, sensor_band
 from twin.forecast.correction import Correction, Hindcasts
@@ -22,7 +21,7 @@ from twin.forecast.precedents import Precedents, wet_rows
 from twin.forecast.projection import Projection, mirrored, project
 from twin.forecast.signals import Signals
 from twin.forecast.unknowns import Unknowns
-from twin.history.record import PROBE_ZERO, History
+from twin.history.record import History
 from twin.history.replay import settings_of
 from twin.messages import say
 from twin.plant.results import State
@@ -55,16 +54,16 @@ class Forecaster:
         self,
         timeline: Timeline,
         history: History,
-        estimate: Estimate,
+        unknowns: Unknowns,
         measurements: Mapping[str, Measurements],
         signals: Signals,
         hours: float,
     ) -> None:
-        history = _with_probes_zeroed(history, estimate.values.get(PROBE_ZERO, 0.0))
+        history = _with_probes_zeroed(history, unknowns.probe_zero)
         self._timeline, self._history, self._measurements, self.signals = timeline, history, measurements, signals
         self._days, self._count = history.all_days, int(np.ceil(hours * ROWS_AN_HOUR)) + 1
         self._hindcast_rows = max(int(np.ceil(hours)) * ROWS_AN_HOUR, _LEAST_ROWS)
-        self.unknowns = Unknowns(estimate, history.sewage)
+        self.unknowns = unknowns
         influent = Influent(history, self.unknowns.held)
         self.estimator = Estimator(timeline, history, self.unknowns, influent, signals.estimated)
         self.sensors = {signal: m.known_by(self._days) for signal, m in measurements.items() if m.online}

@@ -23,9 +23,11 @@ class Unknowns:
 
     Left alone, each entry wanders about its `centre` with a standard deviation of `spread`, over `memory` days. For a
     parameter the centre is the value in force, so a sure fit holds the filter close and a vague one lets it go.
+    `fall` is the day on which nitrifier growth fell to that value, and the share that it lost.
     """
 
-    def __init__(self, estimate: Estimate, sewage: Sewage) -> None:
+    def __init__(self, estimate: Estimate, sewage: Sewage, fall: tuple[float, float] | None = None) -> None:
+        self._fall, self.probe_zero = fall, estimate.values.get(PROBE_ZERO, 0.0)
         self.held = {name: value for name, value in estimate.values.items() if name != PROBE_ZERO}
         rows = [row for row, p in enumerate(estimate.parameters) if p.free and p.name not in _HELD]
         self._parameters = [estimate.parameters[row] for row in rows]
@@ -55,6 +57,12 @@ class Unknowns:
     def varying(self) -> list[str]:
         """The settings that change by the hour."""
         return list(dict.fromkeys(self._multiplied))
+
+    def centre_on(self, day: float) -> np.ndarray:
+        """Taken through the weeks before a fall with the growth of after it, the filter would bend all else to fit."""
+        if self._fall is None or day >= self._fall[0]:
+            return self.centre
+        return np.minimum(self.centre - np.log1p(-self._fall[1]) * np.equal(self.names, "mu_A"), self.high)
 
     def fading(self, days: float) -> tuple[np.ndarray, np.ndarray]:
         """Over so many days: the share of a departure that is kept, and the standard deviation of what is new."""

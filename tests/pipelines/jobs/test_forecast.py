@@ -136,6 +136,15 @@ def test_a_cold_spell_is_announced_before_the_limit_breaks(case, warm):
     assert (alert["signal"], alert["cause"]) == (NH4, "cold")
 
 
+def test_a_first_forecast_after_an_inhibition_keeps_the_new_level_and_the_daily_swing():
+    case, at = weathered(days=(12, 6), inhibition=0.4), NOW + 4 * DAY
+    store = case.store()
+    assert calibrate(case.plant, store, at)["inhibition"]
+    median, truth = np.median(outlook_at(case.plant, store, at).paths[NH4], axis=1), case.truth.loc[at:, NH4]
+    assert median.mean() == pytest.approx(truth.mean(), rel=0.25)
+    assert median[96:].std() == pytest.approx(truth.iloc[96:].std(), rel=0.35)
+
+
 def test_the_twin_stands_in_for_a_dead_analyser_and_says_so(case, warm):
     at, readings = NOW + 1.5 * DAY, case.readings
     store = warm(readings[(readings["signal"] != NH4) | (readings["time"] <= NOW)])
