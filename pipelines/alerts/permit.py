@@ -89,9 +89,7 @@ def _explained(assessor: Assessor, limit: Limit) -> dict[str, Any]:
     cause = likely_cause(limit, assessor.outlook, judge, assessor.earlier_temperature())
     action = best_action(limit, assessor.plant.as_of(assessor.at), assessor.outlook, judge)
     advice = action.worded(limit) if action else say("None of the actions simulated makes much difference in time.")
-    sensors = {
-        c.signal for source in assessor.plant.sources if source.kind == "sensor" for c in source.columns.values()
-    }
+    sensors = assessor.plant.measured_signals("sensor")
     analysed = any(f"influent.{quantity}" in sensors for quantity in ("NH4", "S_NH", "TKN", "TN"))
     explanation = joined([worded_cause(cause, limit, assessor.outlook, analysed), advice])
     return {"cause": cause, "action": advice, "explanation": explanation, "explained": iso(assessor.at)}

@@ -73,7 +73,7 @@ def sensor_band(
     ratios = _ensemble_ratios(ensemble, floor, 0.05) * np.sqrt(1 - trust * familiar)
     if not trust.any():
         return Band(model, centre, floor, ratios)
-    power = _best_power(correction, floor)
+    power = _best_power(correction)
     errors = _past_errors(correction.residuals / (correction.forecasts + floor) ** power, correction.recency, hours)
     errors *= np.sqrt(trust * (1 + _FITTED_TERMS / (samples + 1)))
     return Band(model, centre, floor, ratios, errors, power, lowest=max(float(np.quantile(sensor.values, 0.05)), 0.0))
@@ -120,9 +120,9 @@ def _ensemble_ratios(ensemble: np.ndarray, floor: float, extra: float) -> np.nda
     return logarithms[:, members] + extra * ndtri(np.random.default_rng(0).permutation(_LEVELS))
 
 
-def _best_power(correction: Correction, floor: float) -> float:
+def _best_power(correction: Correction) -> float:
     """How errors grow with the level, by likelihood. Ties go to growth, the safe side for a rising forecast."""
-    levels, sizes = np.nan_to_num(correction.forecasts) + floor, np.abs(np.nan_to_num(correction.residuals))
+    levels, sizes = np.nan_to_num(correction.forecasts) + correction.floor, np.abs(np.nan_to_num(correction.residuals))
     weights = correction.weights
     counts = weights.sum(axis=1) + 1e-9
 

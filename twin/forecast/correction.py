@@ -118,14 +118,12 @@ class Correction:
         return np.concatenate([errors, pulls, waves(self._days[rows] + leads[:, None] * STEP, 2)], axis=-1)
 
     def _learned(self, terms: np.ndarray, misses: np.ndarray, weights: np.ndarray) -> np.ndarray:
-        pool = neighbours(len(terms))
+        pool, least = neighbours(len(terms)), (0.01 * self.floor) ** 2
         change, left, variance = np.zeros_like(self._weights), misses, np.full(len(terms), np.inf)
         for _ in range(3):
             # One storm must set neither the usual error nor the weights for the dry weeks (Huber).
             squares = np.minimum(left**2, 4 * variance[:, None])
-            variance = (pool @ (weights * squares).sum(axis=1)) / (pool @ weights.sum(axis=1) + 1e-9) + (
-                0.01 * self.floor
-            ) ** 2
+            variance = (pool @ (weights * squares).sum(axis=1)) / (pool @ weights.sum(axis=1) + 1e-9) + least
             robust = weights / np.maximum(np.abs(left) / (1.5 * np.sqrt(variance[:, None])), 1.0)
             weighted = (terms * robust[..., None]).transpose(0, 2, 1)
             gram, moment = (np.tensordot(pool, weighted @ x, 1) for x in (terms, misses[..., None]))

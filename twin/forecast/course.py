@@ -57,7 +57,7 @@ class Course:
         means = [running_mean(part, hours) for part, hours in ((above, 2), (small, 1), (small, 6))]
         unabated = np.clip(above + 4 * (above - running_mean(above, 0.75)), 0.0, above) * recedes
         self._features = np.nan_to_num(np.column_stack([small, above, below, unabated, *means]))
-        fitted = np.array([self._fit(departure, lead, ordinary, recedes) for lead in _KNOTS])
+        fitted = np.array([self._fit(departure, lead, ordinary) for lead in _KNOTS])
         self._weights = interpolated(np.arange(_KNOTS[-1] + 1), _KNOTS, fitted)
 
     def ahead(self, rows: np.ndarray, leads: np.ndarray) -> np.ndarray:
@@ -91,9 +91,9 @@ class Course:
         usual = np.median(felt, axis=1, keepdims=True) + least if len(rows) else least
         return 1 / (1 + (felt / (_SURPRISE * usual)) ** 4)
 
-    def _fit(self, departure: np.ndarray, lead: int, ordinary: float, recedes: bool) -> np.ndarray:
+    def _fit(self, departure: np.ndarray, lead: int, ordinary: float) -> np.ndarray:
         hours = lead / ROWS_AN_HOUR
-        lasting = np.exp(-hours / _RECESSION) if recedes else 1.0
+        lasting = np.exp(-hours / _RECESSION) if self._recedes else 1.0
         prior = np.array([np.exp(-hours / _SWING), lasting, lasting, np.exp(-hours / _RAIN_GOES_ON) - lasting, 0, 0, 0])
         rows = np.flatnonzero(np.isfinite(departure))
         target = rows_ahead(departure + self.level, rows, np.array([lead]))[0] - self.level[rows]

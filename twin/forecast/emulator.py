@@ -100,9 +100,9 @@ def learn_emulator(sensors: Mapping[str, np.ndarray], flow: Course, until: float
 def _chosen(sensors: Mapping[str, np.ndarray]) -> tuple[str, ...]:
     """The ammonium sensors, and the measures of air that follow them most closely."""
     table = pd.DataFrame({name: values for name, values in sensors.items() if split(name)[0] != "influent"})
-    names = [name for name in table.columns if table[name].std() > 0]
-    ammonium = [name for name in names if is_ammonium(name) and _hours_known(sensors[name]) >= 24 * _LEAST_DAYS]
-    air = [name for name in names if split(name)[1] in AERATION and _hours_known(sensors[name]) >= 24 * _LEAST_DAYS]
+    names = [n for n in table.columns if table[n].std() > 0 and _hours_known(sensors[n]) >= 24 * _LEAST_DAYS]
+    ammonium = [name for name in names if is_ammonium(name)]
+    air = [name for name in names if split(name)[1] in AERATION]
     if not ammonium or not air:
         return tuple(ammonium)
     lagged = pd.Series(running_mean(table[ammonium].to_numpy(), 2.0).mean(axis=1))

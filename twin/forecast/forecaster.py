@@ -69,6 +69,7 @@ class Forecaster:
         self.sensors = {signal: m.known_by(self._days) for signal, m in measurements.items() if m.online}
         self._drivers = Drivers(timeline, history, influent, self.sensors)
         self._analogues = analogues_of(self._days, self.sensors, history, influent.load)
+        self._wet = wet_rows(self.flow)
 
     def pages(self, belief: Belief, count: int) -> tuple[list[Page], list[Belief]]:
         """The next so many pages, and the belief at the end of each."""
@@ -138,8 +139,7 @@ class Forecaster:
         past_days = self._days[-len(next(iter(past.values()))) :]
         modelled = tuple(signal for signal in self.signals.modelled if signal in bands)
         outlook = Outlook(run.central(), bands, modelled, past_days, past, settings, reasons)
-        planned = any(run.days[0] < day <= run.days[-1] for day in self._timeline.change_days)
-        if supplied_flow is None and not planned:
+        if supplied_flow is None and not self._timeline.changes_during(run.days):
             return outlook
         foretold = self._projection(self._timeline, self.estimator.best(belief), None, supplied_flow)
         return replace(outlook, supplied=foretold)
@@ -191,8 +191,7 @@ class Forecaster:
         if measured is None or not measured.online:
             return sampled_band(ensemble, self._days, measured, hindcasts)
         learned = [x for x in (self._analogues.forecasts(measured.at(self._days)), emulated) if x is not None]
-        wet = wet_rows(self.flow)
-        precedents = Precedents(self._days, self.sensors[signal], wet, learned)
+        precedents = Precedents(self._days, self.sensors[signal], self._wet, learned)
         correction = Correction(
             self._days, measured, estimate, hindcasts, precedents, self._drivers.foreseen(rows, hindcasts.leads)
         )

@@ -74,8 +74,7 @@ def running_mean(values: np.ndarray, hours: float) -> np.ndarray:
 
 def level_and_trends(values: np.ndarray) -> np.ndarray:
     """[row, 4]: each value, and how far the means over ever longer times lie behind one another."""
-    means = np.column_stack([values, *(running_mean(values, hours) for hours in _TRENDS)])
-    means[:, 0] = values[latest_rows(values)]
+    means = np.column_stack([values[latest_rows(values)], *(running_mean(values, hours) for hours in _TRENDS)])
     return np.column_stack([means[:, 0], -np.diff(means, axis=1)])
 
 

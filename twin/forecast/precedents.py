@@ -11,10 +11,8 @@ from twin.forecast.course import Course
 from twin.forecast.patterns import ROWS_A_DAY, ROWS_AN_HOUR, STEP, fit_rhythm, interpolated, running_mean
 
 _FOLDS = 5  # no divisor of the week, so that each fold keeps some weekends
-_WET, _DRIES = (
-    0.25,
-    4.0,
-)  # rain's share of the dry-weather flow that marks the readings, and the hours in which it fades
+_WET = 0.25  # rain's share of the dry-weather flow that marks the readings
+_DRIES = 4.0  # hours in which that fades
 
 
 class Precedents:

@@ -103,7 +103,7 @@ def project(
 
 def _with_planned_changes(inputs: dict[str, np.ndarray], timeline: Timeline, days: np.ndarray) -> dict[str, np.ndarray]:
     """From a dated change on, the plant file's new value takes over from habit."""
-    for day in (day for day in timeline.change_days if days[0] < day <= days[-1]):
+    for day in timeline.changes_during(days):
         old, new = timeline.at(day - 1e-6).defaults, timeline.at(day).defaults
         for name in (name for name in inputs if old.get(name) != new.get(name)):
             inputs[name] = np.where(days[:, None] >= day, np.nan, inputs[name])

@@ -96,7 +96,7 @@ class History:
 
 def history_of(timeline: Timeline, readings: pd.DataFrame, times: pd.DatetimeIndex, days: np.ndarray) -> History:
     """From checked readings with a column `day`, on a grid of evenly spaced `times`, which are the model's `days`."""
-    stages = [timeline.at(day) for day in (days[0], *(d for d in timeline.change_days if days[0] < d <= days[-1]))]
+    stages = [timeline.at(day) for day in (days[0], *timeline.changes_during(days))]
     drivers = dict.fromkeys(name for stage in stages for name in stage.drivers)
     stage_of_row = np.searchsorted([d for d in timeline.change_days if d > days[0]], days, side="right")
     by_signal = {str(signal): rows for signal, rows in readings.groupby("signal") if len(usable_readings(rows))}

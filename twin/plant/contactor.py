@@ -30,9 +30,7 @@ class ContactorFlowsheet(Flowsheet):
         self._troughs = troughs = {tank.name: self.mixed_liquor(tank.name) for tank in plant.tanks}
         self._attached: dict[str, Value] = {"solids": 0.0, "nitrifiers": 0.0}  # g COD
         last, escaping = plant.tanks[-1].name, setting("clarifier.f_ns", plant.clarifier.f_ns)
-        effluent = {
-            n: c * (escaping if self.model.components[n].particulate else 1.0) for n, c in troughs[last].items()
-        }
+        effluent = self.model.with_solids(troughs[last], escaping)
         self.report_stream("effluent", effluent, flow=self.inflow)
 
         pumps = {name: self.pump(name, line.flow) for name, line in plant.named_recycles.items()}

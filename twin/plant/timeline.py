@@ -36,6 +36,10 @@ class Timeline:
     def plant_at(self, day: float) -> Plant:
         return self._plants[bisect_right(self.change_days, day)]
 
+    def changes_during(self, days: np.ndarray) -> list[float]:
+        """The days of the changes after the first of `days`, up to the last."""
+        return [day for day in self.change_days if days[0] < day <= days[-1]]
+
     def until(self, day: float) -> "Timeline":
         """Without the changes that come after a day."""
         changes = list(zip(self.change_days, self._plants[1:], strict=True))
@@ -66,7 +70,7 @@ class Timeline:
         `start` may be of any layout. The end state fits the plant as it is on the last day.
         """
         days = np.asarray(days, float)
-        cuts = np.unique([day for day in self.change_days if days[0] < day <= days[-1]])
+        cuts = np.unique(self.changes_during(days))
         stages = [self.at(day) for day in (days[0], *cuts)]
         signals = tuple(dict.fromkeys(s for stage in stages for s in stage.signals) if signals is None else signals)
         grid = Grid.refined(days, cuts)
